@@ -1,0 +1,38 @@
+"""One call of the conic solver, in which every status but "optimal" is an error."""
+
+import warnings
+
+import cvxpy as cp
+
+from .._errors import InfeasibleError, InputError, SolverError
+
+# Clarabel aims at 1e-8. Counterparts have many optimal rules, so it can stall just short of that
+# and report "inaccurate", which by default allows 1e-4. With these limits it allows 1e-7.
+_STALL_TOLERANCES = {
+    "reduced_tol_gap_abs": 1e-7,
+    "reduced_tol_gap_rel": 1e-7,
+    "reduced_tol_feas": 1e-7,
+}
+
+
+def minimise(objective: cp.Expression, constraints: list[cp.Constraint]) -> float:
+    """The least value of `objective`. The variables then hold a minimiser."""
+    problem = cp.Problem(cp.Minimize(objective), constraints)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Solution may be inaccurate")
+            problem.solve(solver=cp.CLARABEL, max_threads=1, **_STALL_TOLERANCES)
+    except cp.SolverError:
+        pass  # the status stays unset, and is reported below
+    if problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+        return float(problem.value)
+    if problem.status == cp.INFEASIBLE:
+        raise InfeasibleError("no rule of this kind meets the constraints for every z in the set")
+    if problem.status == cp.UNBOUNDED:
+        # The certificate is a ray of falling cost, which an infeasible model can have too.
+        minimise(cp.Constant(0), constraints)
+        raise InputError("the model is unbounded: c @ x falls without limit; add a constraint on x")
+    raise SolverError(
+        f"Clarabel found no reliable answer (status: {problem.status or 'numerical failure'}); "
+        "the model may be on the edge of infeasibility, or its numbers too far apart in size"
+    )

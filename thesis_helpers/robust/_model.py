@@ -1,0 +1,68 @@
+"""The uncertain linear program (2.1)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .. import _checks as check
+from .._errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class UncertainLP:
+    """Minimise `c @ x` subject to, for every z in an uncertainty set,
+
+        (A + sum(z[j] * dA[j])) @ x + B @ y(z) <= b + db @ z.
+
+    x is decided now and y once z is seen. `sees[i, j]` says whether `y[i]` may depend on `z[j]`;
+    by default all may. Give `dA`, `db` or both. `A`, `B` and `db` may be SciPy sparse matrices.
+    """
+
+    c: Any
+    A: Any
+    B: Any
+    b: Any
+    dA: Any = None
+    db: Any = None
+    sees: Any = None
+
+    def __post_init__(self) -> None:
+        c = check.array("c", self.c, shape=(None,))
+        b = check.array("b", self.b, shape=(None,))
+        for field, vector in [("c", c), ("b", b)]:
+            if not len(vector):
+                raise InputError(f"{field} must have at least one entry, got []")
+        check.store(self, c=c, b=b)
+        check.store(self, A=_matrix("A", self.A, len(b), len(c)), B=_matrix("B", self.B, len(b)))
+        if self.dA is not None:
+            check.store(self, dA=check.array("dA", self.dA, shape=(None, len(b), len(c))))
+        if self.db is not None:
+            columns = None if self.dA is None else len(self.dA)
+            check.store(self, db=_matrix("db", self.db, len(b), columns))
+        if (self.dA is None and self.db is None) or not self.dimension:
+            raise InputError(
+                f"nothing is uncertain: give dA or db, got dA={check.brief(self.dA)} "
+                f"and db={check.brief(self.db)}"
+            )
+        if self.sees is not None:
+            sees = check.array("sees", self.sees, shape=(self.B.shape[1], self.dimension))
+            if (other := sees[(sees != 0) & (sees != 1)]).size:
+                raise InputError(f"sees must hold only True and False, got {other[0]:g}")
+            check.store(self, sees=sees.astype(bool))
+
+    @property
+    def dimension(self) -> int:
+        """The length of z."""
+        return len(self.dA) if self.db is None else self.db.shape[1]
+
+
+def _matrix(field: str, value: Any, rows: int, columns: int | None = None) -> Any:
+    if not sparse.issparse(value):
+        return check.array(field, value, shape=(rows, columns))
+    check.has_shape(field, value.shape, (rows, columns))
+    matrix = sparse.csr_array(value, dtype=float, copy=True)
+    if (bad := matrix.data[~np.isfinite(matrix.data)]).size:
+        raise InputError(f"{field} must be finite, got {bad[0]}")
+    return matrix
