@@ -1,0 +1,6 @@
+"""Chapter 2: meeting a project's due date at least cost when durations are uncertain."""
+
+from ._crash import Plan, Schedule, crash
+from ._project import Activity, Project
+
+__all__ = ["Activity", "Plan", "Project", "Schedule", "crash"]

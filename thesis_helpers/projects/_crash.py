@@ -1,0 +1,141 @@
+"""The cheapest rule for crashing a project, and what it does under given delays."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .. import _checks as check
+from .._checks import Array
+from .._errors import InfeasibleError, InputError, SolverError
+from .._summary import summary_table
+from ..robust import Solution, UncertaintySet, solve
+from ..robust._counterpart import TooLargeError
+from ._program import Program, program_of
+from ._project import Project
+
+MAX_ACTIVITIES = 5_000
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Schedule:
+    """The `crashing` of each activity in the project's order, the `event_times`, and the `cost`."""
+
+    crashing: Array
+    event_times: pd.Series
+    cost: float
+
+    def _repr_html_(self) -> str:
+        return summary_table(
+            {"time crashed": self.crashing.sum(), "end": self.event_times.max(), "cost": self.cost}
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Plan:
+    """A rule that meets the due date for all delays in the set, and its `worst_case_cost`."""
+
+    rule: str
+    due_date: float
+    worst_case_cost: float
+    _program: Program = field(repr=False)
+    _solution: Solution = field(repr=False)
+
+    def schedule(self, z: ArrayLike) -> Schedule:
+        """What the rule does when activity k is late by `z[k]` deviations.
+
+        A scalar applies to every activity. Outside the uncertainty set nothing is guaranteed.
+        """
+        program = self._program
+        count = program.sees.shape[1]
+        z = check.array("z", z)
+        if z.ndim:
+            check.has_shape("z", z.shape, (count,))
+        y = self._solution.recourse(z)
+        times = [0.0 if k is None else y[k] for k in program.time_of.values()]
+        events = pd.Index(list(program.time_of), name="event", tupleize_cols=False)
+        return Schedule(
+            crashing=y[:count] * program.time_unit,
+            event_times=pd.Series(times, index=events, name="time") * program.time_unit,
+            cost=float(program.cost @ y) * program.money_unit,
+        )
+
+    def _repr_html_(self) -> str:
+        return summary_table(
+            {"rule": self.rule, "due date": self.due_date, "worst-case cost": self.worst_case_cost}
+        )
+
+
+def crash(
+    project: Project,
+    uncertainty: UncertaintySet,
+    due_date: float,
+    rule: str = "split",
+    depth: int | None = None,
+    timing: str = "during",
+) -> Plan:
+    """The rule of least worst-case cost that ends the project by `due_date` for all z in the set.
+
+    The cost is that of crashing, plus `time_cost` times the end. `rule` is as in `robust.solve`.
+    A decision sees the delays of the activities that precede it by at most `depth` activities:
+    all of them by default, and none at 0. With `timing="during"` an activity's crashing also sees
+    its own delay, and with `"before"` it does not.
+
+    >>> from thesis_helpers.projects import Activity
+    >>> from thesis_helpers.robust import Box
+    >>> dig = Activity(tail=0, head=1, duration=8, deviation=4, min_duration=3, cost=2)
+    >>> project = Project(activities=[dig], time_cost=0.5)
+    >>> round(crash(project, Box(lower=-1, upper=1), due_date=10).worst_case_cost, 5)
+    9.0
+    """
+    check.instance("project", project, Project)
+    due_date = check.number("due_date", due_date, at_least=0)
+    depth = None if depth is None else check.whole("depth", depth, at_least=0)
+    check.choice("timing", timing, ("during", "before"))
+    if len(project.activities) > MAX_ACTIVITIES:
+        raise InputError(
+            f"project has {len(project.activities):,} activities, "
+            f"and the limit is {MAX_ACTIVITIES:,}"
+        )
+    program = program_of(project, depth, timing)
+    try:
+        solution = solve(program.cheapest(due_date), uncertainty, rule)
+    except TooLargeError as error:
+        raise InputError(f"{error}; lower depth, which is {depth}") from None
+    except (InfeasibleError, SolverError) as error:
+        # Close to the earliest date the solver may fail without proving anything, so we find it.
+        _refuse_if_too_early(program, uncertainty, rule, due_date)
+        raise SolverError(
+            f"a {rule} rule can meet due date {due_date:.10g}, but the solver did not find the "
+            "cheapest one; try a slightly later date"
+        ) from error
+    return Plan(
+        rule=rule,
+        due_date=due_date,
+        worst_case_cost=solution.value * program.money_unit,
+        _program=program,
+        _solution=solution,
+    )
+
+
+def _refuse_if_too_early(
+    program: Program, uncertainty: UncertaintySet, rule: str, due_date: float
+) -> None:
+    try:
+        earliest = solve(program.fastest(), uncertainty, rule).value * program.time_unit
+    except InfeasibleError:
+        raise InfeasibleError(
+            f"no {rule} rule meets due date {due_date:.10g} or any other: for some z in the set an "
+            "activity is shorter than its min_duration with no crashing at all; lower that "
+            "minimum, or raise the set's lower bound"
+        ) from None
+    if earliest > due_date:
+        # Rounded up, so that the date in the message can be met. The slack is the solver's error.
+        step = 10.0 ** (math.floor(math.log10(earliest)) - 4)
+        shown = np.ceil(earliest / step - 1e-4) * step
+        raise InfeasibleError(
+            f"no {rule} rule meets due date {due_date:.10g}; "
+            f"the earliest that it can meet is {shown:.10g}"
+        ) from None

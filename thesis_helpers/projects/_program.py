@@ -1,0 +1,123 @@
+"""A project as an uncertain linear program (section 2.5)."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from .._checks import Array
+from ..robust import UncertainLP
+from ._network import events_in_order
+from ._project import Project, arcs_of
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Program:
+    """The constraints `B @ y(z) <= b + db @ z` that hold whatever the objective is.
+
+    y holds each activity's crashing, then the time of each event that waits for another. The last
+    of these is the end of the project. Time and money are counted in `time_unit` and `money_unit`,
+    so that the solver meets numbers of one size whether the user counts in seconds or in years.
+    """
+
+    B: sparse.csr_array
+    b: Array
+    db: sparse.csr_array
+    sees: NDArray[np.bool_]
+    cost: Array
+    time_of: dict[Hashable, int | None]  # an event's place in y, or None if it happens at time 0
+    time_unit: float
+    money_unit: float
+
+    def cheapest(self, due_date: float) -> UncertainLP:
+        """Minimise a bound on the cost, while ending by the due date."""
+        return self._with_bound_on([self.cost, self._end], [0, due_date / self.time_unit])
+
+    def fastest(self) -> UncertainLP:
+        """Minimise a bound on the end of the project."""
+        return self._with_bound_on([self._end], [0])
+
+    @property
+    def _end(self) -> Array:
+        return np.append(np.zeros(len(self.cost) - 1), 1)
+
+    def _with_bound_on(self, rows: list[Array], limits: list[float]) -> UncertainLP:
+        A = np.zeros((len(rows) + len(self.b), 1))
+        A[0] = -1
+        return UncertainLP(
+            c=[1],
+            A=A,
+            B=sparse.vstack([sparse.csr_array(np.array(rows)), self.B]),
+            b=np.append(limits, self.b),
+            db=sparse.vstack([sparse.csr_array((len(rows), self.db.shape[1])), self.db]),
+            sees=self.sees,
+        )
+
+
+def program_of(project: Project, depth: int | None, timing: str) -> Program:
+    count = len(project.activities)
+    arcs = arcs_of(project)
+    events = events_in_order(arcs)
+    tails, heads = ({arc[end] for arc in arcs} for end in (0, 1))
+    last, order = [event for event in events if event not in tails], events
+    if len(last) > 1:
+        finish = object()
+        arcs, order = arcs + [(event, finish) for event in last], [*events, finish]
+        heads.add(finish)
+    place = {event: count + k for k, event in enumerate(e for e in order if e in heads)}
+
+    duration, deviation, least, price = np.array(
+        [(a.duration, a.deviation, a.min_duration, a.cost) for a in project.activities]
+    ).T
+    time_unit = float(duration.max() + deviation.max()) / 10 or 1.0
+    rate_unit = float(max(price.mean(), project.time_cost)) / 5 or 1.0
+    duration, deviation, least = duration / time_unit, deviation / time_unit, least / time_unit
+
+    # Each arc's row is: time of tail - time of head - crashing <= -(duration + z * deviation).
+    size = count + len(place)
+    precedence = sparse.lil_array((len(arcs), size))
+    for k, (tail, head) in enumerate(arcs):
+        precedence[k, place[head]] = -1
+        if tail in place:
+            precedence[k, place[tail]] = 1
+        if k < count:
+            precedence[k, k] = -1
+    crashing = sparse.eye_array(count, size)
+    delay = sparse.diags_array(deviation)
+    links = len(arcs) - count
+
+    known = _information(arcs, order, count, depth)
+    sees = np.array([known[tail] for tail, _ in arcs[:count]] + [known[event] for event in place])
+    if timing == "during" and depth != 0:
+        sees[np.arange(count), np.arange(count)] = True
+    sees[:, deviation == 0] = False  # such a z leaves no trace that anyone could observe
+
+    return Program(
+        B=sparse.vstack([precedence, crashing, -crashing], format="csr"),
+        b=np.concatenate([-duration, np.zeros(links), duration - least, np.zeros(count)]),
+        db=sparse.vstack(
+            [-delay, sparse.csr_array((links, count)), delay, sparse.csr_array((count, count))],
+            format="csr",
+        ),
+        sees=sees,
+        cost=np.concatenate([price, np.zeros(len(place) - 1), [project.time_cost]]) / rate_unit,
+        time_of={event: place.get(event) for event in events},
+        time_unit=time_unit,
+        money_unit=time_unit * rate_unit,
+    )
+
+
+def _information(
+    arcs: list[tuple[Hashable, Hashable]], order: list[Hashable], count: int, depth: int | None
+) -> dict[Hashable, NDArray[np.bool_]]:
+    """For each event, which activities lie at most `depth` activities before it."""
+    rank = {event: k for k, event in enumerate(order)}
+    distance = {event: np.full(count, np.inf) for event in order}
+    for k, (tail, head) in sorted(enumerate(arcs), key=lambda arc: rank[arc[1][0]]):
+        is_activity = k < count
+        distance[head] = np.minimum(distance[head], distance[tail] + is_activity)
+        if is_activity:
+            distance[head][k] = 1
+    return {event: d <= (count if depth is None else depth) for event, d in distance.items()}
