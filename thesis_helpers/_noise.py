@@ -1,0 +1,148 @@
+"""Any `scipy.stats` distribution as a table from which expectations are quick to take."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from ._checks import Array, brief
+from ._errors import InputError
+
+_TAIL = 1e-12
+_CELLS = 3000
+_MAX_ATOMS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Noise:
+    """Cell k holds `mass[k]`, spread evenly from `left[k]` to `right[k]`. An atom has no width."""
+
+    left: Array
+    right: Array
+    mass: Array
+
+    @classmethod
+    def of_atoms(cls, values: Any, mass: Any) -> "Noise":
+        values, inverse = np.unique(np.ravel(values).astype(float), return_inverse=True)
+        mass = np.bincount(inverse, np.ravel(mass))
+        return cls(values[mass > 0], values[mass > 0], mass[mass > 0] / mass.sum())
+
+    @cached_property
+    def middle(self) -> Array:
+        return (self.left + self.right) / 2
+
+    @cached_property
+    def mean(self) -> float:
+        return float(self.mass @ self.middle)
+
+    @cached_property
+    def std(self) -> float:
+        variance = (self.middle - self.mean) ** 2 + (self.right - self.left) ** 2 / 12
+        return float(np.sqrt(self.mass @ variance))
+
+    @property
+    def is_discrete(self) -> bool:
+        return bool(self.left[0] == self.right[0])
+
+    @cached_property
+    def _below(self) -> tuple[Array, Array]:
+        """The mass and the first moment of the cells before each cell."""
+        moment = self.mass * self.middle
+        return np.cumsum(self.mass) - self.mass, np.cumsum(moment) - moment
+
+    def _split(self, x: Array) -> tuple[Any, Array]:
+        """The cell that x is in or after, and the share of that cell which is at most x."""
+        k = np.maximum(np.searchsorted(self.left, x, side="right") - 1, 0)
+        if self.is_discrete:
+            return k, (x >= self.left[k]).astype(float)
+        return k, np.clip((x - self.left[k]) / (self.right[k] - self.left[k]), 0, 1)
+
+    def cdf(self, x: Array) -> Array:
+        k, share = self._split(x)
+        return self._below[0][k] + share * self.mass[k]
+
+    def surplus(self, x: Array) -> Array:
+        """E max(x - noise, 0)."""
+        k, share = self._split(x)
+        part_mean = self.left[k] + share * (self.right[k] - self.left[k]) / 2
+        return x * self._below[0][k] - self._below[1][k] + share * self.mass[k] * (x - part_mean)
+
+    def nodes(self, count: int) -> tuple[Array, Array]:
+        """At most `count` values and their probabilities, to stand for the noise in a sum.
+
+        The cells are cut into bands, finer in the tails. Each band becomes the two points that
+        share its first three moments (Gauss's rule). A short list of atoms stays as it is.
+        """
+        if self.is_discrete and len(self.mass) <= count:
+            return self.left, self.mass
+        half = (self.right - self.left) / np.sqrt(12)
+        values = np.concatenate([self.middle - half, self.middle + half])
+        mass = np.tile(self.mass, 2) / 2
+        cuts = special.ndtr(1.6 * special.ndtri(np.linspace(0, 1, count // 2 + 1)[1:-1]))
+        band = np.searchsorted(cuts, self._below[0] + self.mass / 2)
+        band = np.tile(np.unique(band, return_inverse=True)[1], 2)
+
+        total = np.bincount(band, mass)
+        mean = np.bincount(band, mass * values) / total
+        variance, third = (
+            np.bincount(band, mass * (values - mean[band]) ** power) / total for power in (2, 3)
+        )
+        skew = np.divide(third, 2 * variance, out=np.zeros_like(mean), where=variance > 0)
+        reach = np.sqrt(variance + skew**2)
+        lean = np.divide(skew, reach, out=np.zeros_like(mean), where=reach > 0)
+        points = np.column_stack([mean + skew - reach, mean + skew + reach])
+        weights = np.column_stack([total * (1 + lean), total * (1 - lean)]) / 2
+        return points.ravel(), weights.ravel()
+
+
+def tabulate(field: str, distribution: Any) -> Noise:
+    """Check that `distribution` is one fully specified distribution with a mean; tabulate it."""
+    family = getattr(distribution, "dist", distribution)
+    is_family = isinstance(family, stats.rv_continuous | stats.rv_discrete)
+    if not is_family or (family is distribution and family.numargs):
+        raise InputError(
+            f"{field} must be a frozen scipy.stats distribution such as norm(0, 2), "
+            f"got {describe(distribution)}"
+        )
+    with np.errstate(all="ignore"):
+        mean = distribution.mean()
+    if np.ndim(mean) or not np.isfinite(mean):
+        raise InputError(
+            f"{field} must have valid parameters and one finite mean, "
+            f"got {describe(distribution)} with mean {brief(mean)}"
+        )
+    if hasattr(family, "xk"):
+        return Noise.of_atoms(family.xk + (distribution.support()[0] - family.xk[0]), family.pk)
+    if isinstance(family, stats.rv_discrete):
+        low, high = distribution.ppf([_TAIL, 1 - _TAIL])
+        if not high - low < _MAX_ATOMS:
+            raise InputError(
+                f"{field} has more than {_MAX_ATOMS:,} likely values, got "
+                f"{describe(distribution)}; use a continuous distribution"
+            )
+        values = low + np.arange(round(high - low) + 1)
+        # The pmf is 0 unless value - loc is exactly whole, which rounding spoils; the cdf is safe.
+        return Noise.of_atoms(values, np.diff(distribution.cdf(values + 0.5), prepend=0))
+    return _cells_of(distribution)
+
+
+def _cells_of(distribution: Any) -> Noise:
+    scores = np.linspace(special.ndtri(_TAIL), -special.ndtri(_TAIL), _CELLS)
+    quantiles = distribution.ppf(special.ndtr(scores))
+    # Even steps as well, since quantiles jump over the gaps of a histogram.
+    even = np.linspace(*distribution.ppf([1e-4, 1 - 1e-4]), _CELLS)
+    edges = np.unique(np.append(quantiles[np.isfinite(quantiles)], even))
+    mass = np.diff(distribution.cdf(edges))
+    keep = mass > 0
+    return Noise(edges[:-1][keep], edges[1:][keep], mass[keep] / mass[keep].sum())
+
+
+def describe(distribution: Any) -> str:
+    """A distribution as its user wrote it."""
+    if not hasattr(distribution, "dist"):
+        return getattr(distribution, "name", None) or brief(distribution)
+    arguments = [*map(brief, distribution.args)]
+    arguments += [f"{name}={brief(value)}" for name, value in distribution.kwds.items()]
+    return f"{distribution.dist.name}({', '.join(arguments)})"

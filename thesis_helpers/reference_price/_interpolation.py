@@ -1,0 +1,30 @@
+"""Cubic interpolation with explicit weights, so that evaluating a policy is a linear system."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Array
+
+
+def stencil(position: Array, size: int) -> tuple[NDArray[np.intp], list[Array]]:
+    """The first of four neighbouring grid points, and Lagrange's weights on the four.
+
+    `position` counts grid steps from the first of `size` points. Beyond an end it stays there.
+    """
+    position = np.clip(position, 0, size - 1)
+    first = np.clip(position.astype(np.intp) - 1, 0, size - 4)
+    t = position - first
+    near, far = t * (t - 1), (t - 2) * (t - 3)
+    return first, [far * (1 - t) / 6, far * t / 2, near * (3 - t) / 2, near * (t - 2) / 6]
+
+
+def interpolate(table: Array, row: Array, column: Array) -> Array:
+    """A table's value at fractional positions."""
+    first_row, row_weights = stencil(row, table.shape[0])
+    first_column, column_weights = stencil(column, table.shape[1])
+    corner, flat = first_row * table.shape[1] + first_column, table.ravel()
+    result = np.zeros(corner.shape)
+    for i, on_row in enumerate(row_weights):
+        line = flat[i * table.shape[1] :]
+        result += on_row * sum(w * line[j:].take(corner) for j, w in enumerate(column_weights))
+    return result

@@ -1,0 +1,83 @@
+"""The market of section 4.2."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _checks as check
+from .._checks import Array
+from .._errors import InputError
+from .._noise import describe, tabulate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Market:
+    """A product whose customers compare its price p with a reference price r. Mean demand is
+
+        intercept - slope * p + gain_effect * max(r - p, 0) - loss_effect * max(p - r, 0).
+
+    Demand is that mean times `multiplicative_noise` (of mean 1), plus `additive_noise` (of mean 0).
+    The two are independent frozen `scipy.stats` distributions, or None. The next reference price
+    is `memory * r + (1 - memory) * p`. A unit costs `unit_cost` to buy, and `holding_cost` or
+    `backlog_cost` if it is in stock or owed at the end of a period. Both p and r stay in
+    `price_range`.
+    """
+
+    intercept: float
+    slope: float
+    gain_effect: float
+    loss_effect: float
+    memory: float
+    unit_cost: float
+    holding_cost: float
+    backlog_cost: float
+    discount: float
+    price_range: tuple[float, float]
+    additive_noise: Any = None
+    multiplicative_noise: Any = None
+
+    def __post_init__(self) -> None:
+        check.store_numbers(self, "intercept", above=0)
+        check.store_numbers(self, "slope", "gain_effect", "loss_effect", at_least=0)
+        check.store_numbers(self, "unit_cost", "holding_cost", "backlog_cost", at_least=0)
+        check.store_numbers(self, "memory", "discount", at_least=0, below=1)
+        check.store(self, price_range=check.interval("price_range", self.price_range, at_least=0))
+        for field, wanted in [("additive_noise", 0), ("multiplicative_noise", 1)]:
+            if (noise := getattr(self, field)) is not None:
+                spread = tabulate(field, noise).std
+                if abs(noise.mean() - wanted) > 1e-6 * spread + 1e-12:
+                    raise InputError(
+                        f"{field} must have mean {wanted}, "
+                        f"got {describe(noise)} with mean {noise.mean():.8g}"
+                    )
+        interest = (1 - self.discount) * self.unit_cost
+        if self.backlog_cost <= interest:
+            raise InputError(
+                f"backlog_cost must be above (1 - discount) * unit_cost = {interest:.6g}, got "
+                f"{self.backlog_cost:g}: owing a unit is no dearer than buying it, so no base "
+                "stock exists"
+            )
+        if self.holding_cost + interest == 0:
+            raise InputError(
+                "holding_cost must be above 0 when unit_cost is 0, got 0: stock would be free, so "
+                "no base stock exists"
+            )
+
+
+def mean_demand(market: Market, price: Array, reference: Array) -> Array:
+    gap = reference - price
+    effect = np.where(gap > 0, market.gain_effect, market.loss_effect)
+    return market.intercept - market.slope * price + effect * gap
+
+
+def next_reference(market: Market, price: Array, reference: Array) -> Array:
+    """Equation (4.1), written so that charging r leaves r exactly as it is."""
+    return reference + (1 - market.memory) * (price - reference)
+
+
+def demand_range(market: Market) -> tuple[float, float]:
+    """The least and the greatest mean demand over the price range."""
+    prices = np.array(market.price_range)
+    most, least = mean_demand(market, prices, prices[::-1])
+    return float(least), float(most)

@@ -1,0 +1,21 @@
+"""The warning for a market that breaks Assumption 4.2.1."""
+
+import warnings
+
+import numpy as np
+
+from .._checks import Array
+from ._newsvendor import Newsvendor
+
+MATERIAL_CHANCE = 0.05
+
+
+def warn_of_negative_demand(newsvendor: Newsvendor, mean_demands: Array) -> None:
+    just_below_zero = np.array(-1e-9 * abs(newsvendor.demands).max())
+    chance = newsvendor.chance_at_most(just_below_zero, mean_demands).max()
+    if chance > MATERIAL_CHANCE:
+        warnings.warn(
+            f"demand is negative with a chance of up to {chance:.0%} at the best prices, and the "
+            "model counts that as goods brought back; use less noise or a lower price range",
+            stacklevel=3,
+        )
