@@ -3,7 +3,7 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -97,7 +97,7 @@ def interval(field: str, value: Any, *, at_least: float = -math.inf) -> tuple[fl
 
 def choice(field: str, value: T, options: Collection[T]) -> T:
     """One of a few options."""
-    if not np.isscalar(value) or value not in options:
+    if not isinstance(value, Hashable) or value not in options:
         listed = ", ".join(map(repr, options))
         raise InputError(f"{field} must be one of {listed}, got {brief(value)}")
     return value

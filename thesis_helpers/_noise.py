@@ -132,7 +132,7 @@ def _cells_of(distribution: Any) -> Noise:
     scores = np.linspace(special.ndtri(_TAIL), -special.ndtri(_TAIL), _CELLS)
     quantiles = distribution.ppf(special.ndtr(scores))
     # Even steps as well, since quantiles jump over the gaps of a histogram.
-    even = np.linspace(*distribution.ppf([1e-4, 1 - 1e-4]), _CELLS)
+    even = np.linspace(distribution.ppf(1e-4), distribution.ppf(1 - 1e-4), _CELLS)
     edges = np.unique(np.append(quantiles[np.isfinite(quantiles)], even))
     mass = np.diff(distribution.cdf(edges))
     keep = mass > 0

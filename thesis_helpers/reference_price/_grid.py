@@ -32,24 +32,27 @@ class Grid:
     def around(cls, stages: list[ReturnsStage], refine: int) -> "Grid":
         """A grid that is finest near the base stocks of the firm with returns."""
         market, newsvendor = stages[0].market, stages[0].newsvendor
-        references = np.linspace(*market.price_range, 24 * refine + 1)
+        references = np.linspace(*market.price_range, 25)
         prices = np.array([stage.decide(references)[0] for stage in stages])
         demand = mean_demand(market, prices, references)
         spread = newsvendor.spread(demand)
         typical = max(float(np.median(abs(demand) + spread)), 1e-3 * market.intercept)
+        noise = newsvendor.joint_nodes(16 * refine, float(np.median(abs(demand))))
+        if len(noise[2]) <= 8:  # noise with so few values does not smooth out the value's kinks
+            refine *= 2
         return cls(
             lowest=float((newsvendor.level(demand) - 1.5 * spread).min() - typical / 5),
             largest=REACH * typical,
             scale=1.2 * typical,
             step=0.04 / refine,
-            references=references,
-            noise=newsvendor.joint_nodes(16 * refine, float(np.median(abs(demand)))),
+            references=np.linspace(*market.price_range, 24 * refine + 1),
+            noise=noise,
         )
 
     @cached_property
     def states(self) -> tuple[Array, Array]:
         """The stock and the reference price at each point, with a row for each stock."""
-        steps = np.arange(self._row(np.array(2 * self.largest)))
+        steps = np.arange(float(self._row(np.array(2 * self.largest))))
         stocks = self.lowest + self.scale * np.sinh(self.step * steps)
         stock, reference = np.meshgrid(stocks, self.references, indexing="ij")
         return stock, reference

@@ -3,6 +3,7 @@
 import warnings
 
 import cvxpy as cp
+import numpy as np
 
 from .._errors import InfeasibleError, InputError, SolverError
 
@@ -13,6 +14,8 @@ _STALL_TOLERANCES = {
     "reduced_tol_gap_rel": 1e-7,
     "reduced_tol_feas": 1e-7,
 }
+_MAX_VIOLATION = 1e-5
+_ADVICE = "the model may be on the edge of infeasibility, or its numbers too far apart in size"
 
 
 def minimise(objective: cp.Expression, constraints: list[cp.Constraint]) -> float:
@@ -25,7 +28,14 @@ def minimise(objective: cp.Expression, constraints: list[cp.Constraint]) -> floa
     except cp.SolverError:
         pass  # the status stays unset, and is reported below
     if problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-        return float(problem.value)
+        # Those tolerances are relative to the answer's size. On a nearly infeasible model the
+        # answer can run off to 1e14 and pass them, so we also test it on the scale of the data.
+        violation = max(np.max(constraint.violation(), initial=0) for constraint in constraints)
+        size = max(np.max(abs(variable.value), initial=0) for variable in problem.variables())
+        violation += size * np.finfo(float).eps  # what rounding could hide
+        if violation <= _MAX_VIOLATION:
+            return float(problem.value)
+        raise SolverError(f"Clarabel's answer breaks a constraint by {violation:.2g}; {_ADVICE}")
     if problem.status == cp.INFEASIBLE:
         raise InfeasibleError("no rule of this kind meets the constraints for every z in the set")
     if problem.status == cp.UNBOUNDED:
@@ -34,5 +44,5 @@ def minimise(objective: cp.Expression, constraints: list[cp.Constraint]) -> floa
         raise InputError("the model is unbounded: c @ x falls without limit; add a constraint on x")
     raise SolverError(
         f"Clarabel found no reliable answer (status: {problem.status or 'numerical failure'}); "
-        "the model may be on the edge of infeasibility, or its numbers too far apart in size"
+        f"{_ADVICE}"
     )

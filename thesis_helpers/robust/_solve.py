@@ -11,6 +11,7 @@ from .._summary import summary_table
 from ._counterpart import Rule, best_rule
 from ._model import UncertainLP
 from ._region import region_of
+from ._scaling import rescale
 from ._sets import UncertaintySet
 
 RULES = ("static", "affine", "split", "tight")
@@ -56,5 +57,7 @@ def solve(lp: UncertainLP, uncertainty: UncertaintySet, rule: str = "split") -> 
     """
     check.instance("lp", lp, UncertainLP)
     check.choice("rule", rule, RULES)
-    x, coefficients = best_rule(lp, region_of(uncertainty, lp.dimension), rule)
-    return Solution(rule=rule, value=float(lp.c @ x), x=x, _coefficients=coefficients)
+    scaled, unit = rescale(lp)
+    x, found = best_rule(scaled, region_of(uncertainty, lp.dimension), rule)
+    coefficients = Rule(**{name: unit * part for name, part in vars(found).items()})
+    return Solution(rule=rule, value=unit * float(lp.c @ x), x=unit * x, _coefficients=coefficients)

@@ -44,7 +44,7 @@ def steady_state(market: NoisyMarket) -> SteadyState:
     premium = alpha * curvature / weight
     price = deterministic + market.volatility**2 * premium
 
-    if b <= a * price:
+    if b - a * price <= 1e-12 * b:  # a demand of exactly 0 may round either way
         warnings.warn(
             f"steady demand is not positive: it is {b - a * price:.4g} at the price {price:.4g}, "
             "so the formula does not describe a market that sells anything",
