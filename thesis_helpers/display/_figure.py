@@ -1,0 +1,74 @@
+"""One figure in the book's style, as SVG with a caption."""
+
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from html import escape
+from importlib.resources import files
+from types import MappingProxyType
+from typing import Any
+from urllib.parse import quote
+
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from .. import _checks as check
+from .._errors import InputError
+
+#: What each colour means throughout the book. The hues are Okabe and Ito's.
+COLOURS = MappingProxyType(
+    {
+        "best": "#0072B2",  # the policy or rule that a chapter recommends, and our own numbers
+        "baseline": "#D55E00",  # what it is compared with
+        "steady": "#009E73",  # where things come to rest
+        "guide": "#666666",  # limits, markers and context
+    }
+)
+
+
+@contextmanager
+def canvas(panels: int) -> Iterator[tuple[Figure, Any]]:
+    """A figure that pyplot does not know of, so that it is neither shown twice nor kept alive."""
+    panels = check.whole("panels", panels, at_least=1)
+    with matplotlib.style.context(["default", str(files(__package__) / "book.mplstyle")]):
+        figure = Figure()
+        yield figure, figure.subplots(1, panels)
+
+
+def svg_of(figure: Figure) -> str:
+    """SVG without the serial numbers and spare digits that would keep frames from sharing parts."""
+    buffer = io.StringIO()
+    figure.savefig(
+        buffer, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"])
+    )
+    svg = buffer.getvalue()
+    svg = re.sub(r'<!--.*?-->|(?<=<g) id="\w+"', "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    svg = re.sub(r' d="[^"]*"', lambda path: re.sub(r"(\.\d\d)\d+", r"\1", path[0]), svg)
+    return re.sub(r"\s+", " ", svg).replace("> <", "><")
+
+
+def image_html(svg: str, alt: str) -> str:
+    source = "data:image/svg+xml," + quote(svg, safe=" /:=;,()")
+    return f'<img src="{source}" alt="{escape(alt)}">'
+
+
+def figure_html(body: str, caption: str) -> str:
+    return (
+        f'{style_html()}<figure class="th-figure tex2jax_ignore mathjax_ignore">{body}'
+        f"<figcaption>{escape(caption)}</figcaption></figure>"
+    )
+
+
+def style_html() -> str:
+    return f"<style>{asset('display.css')}</style>"
+
+
+def asset(name: str) -> str:
+    return (files(__package__) / name).read_text(encoding="utf-8")
+
+
+def check_texts(**texts: str) -> None:
+    for field, text in texts.items():
+        if not check.instance(field, text, str).strip():
+            raise InputError(f"{field} must say something, got {text!r}")
