@@ -1,0 +1,45 @@
+title: Robust Decisions, Stock and Price
+author: the book's maintainers, after Yuhan Zhang's dissertation (2010)
+only_build_toc_files: true
+exclude_patterns: [".*", "_build", "build", "tests", "thesis_helpers"]
+
+execute:
+  execute_notebooks: inline # {eval} needs the kernel while the page is read
+  timeout: 900
+  allow_errors: false
+  stderr_output: error # a stray warning in a cell fails the strict build
+
+parse:
+  myst_enable_extensions: [colon_fence, dollarmath]
+
+html:
+  home_page_in_navbar: true
+
+sphinx:
+  recursive_update: true
+  config:
+    # In place of Jupyter Book's list, whose Thebe extension throws an error on every page.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx_book_theme
+      - sphinx_comments # unused, but Jupyter Book sets its options
+      - sphinx_copybutton
+      - sphinx_external_toc
+      - sphinx_proof
+      - sphinx_togglebutton
+      - sphinx-mathjax-offline
+      - thesis_helpers.display._sphinx
+    math_numfig: false # number the equations of each page from 1
+    nb_merge_streams: true
+    nb_eval_name_regex: ".*"
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_ipywidgets_js: {} # the default loads scripts from the network
+    html_static_path: [book/_static]
+    html_show_copyright: false
+    html_context:
+      default_mode: light
+    html_theme_options:
+      navbar_persistent: [] # otherwise the chapter menu does not open on a phone
+      use_download_button: true
