@@ -1,0 +1,156 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import linalg, stats
+
+from thesis_helpers import InputError, SolverError
+from thesis_helpers.reference_price import _returns, solve, steady_state
+
+COIN = stats.rv_discrete(values=([0.4, 1.6], [0.5, 0.5]))
+REFERENCES = np.linspace(0.7, 1.3, 7)
+
+
+@pytest.fixture(scope="module")
+def no_returns(market):
+    return solve(market)
+
+
+@pytest.mark.parametrize(
+    "change", [{}, {"memory": 0}, {"memory": 0.9}, {"discount": 0.6}, {"discount": 0.9999}]
+)
+def test_linear_quadratic_closed_form(market, change):
+    m = replace(market, **change)
+    a, b, eta, c, root = m.slope, m.intercept, m.gain_effect, m.unit_cost, m.discount**0.5
+    # Minus the profit is a quadratic form in the state (r, 1) and the price.
+    A, B = root * np.diag([m.memory, 1]), root * np.array([[1 - m.memory], [0]])
+    Q = c * np.array([[0, eta / 2], [eta / 2, b]])
+    R, S = np.array([[a + eta]]), -np.array([[eta], [b + c * (a + eta)]]) / 2
+    X = linalg.solve_discrete_are(A, B, Q, R, s=S)
+    slope, level = -np.linalg.solve(R + B.T @ X @ B, B.T @ X @ A + S.T)[0]
+    price = solve(m, returns=True).price(REFERENCES)
+    assert price == pytest.approx(slope * REFERENCES + level, abs=2e-4)
+    assert steady_state(m).low == pytest.approx(level / (1 - slope), rel=1e-6)
+
+
+@pytest.mark.parametrize(("gain", "loss"), [(20, 20), (10, 30), (30, 10)])
+def test_two_periods_without_returns_against_brute_force(market, gain, loss):
+    m = replace(
+        market, gain_effect=gain, loss_effect=loss, additive_noise=None, multiplicative_noise=COIN
+    )
+
+    def period(y, p, r):
+        d = 40 - 20 * p + np.where(p < r, gain, loss) * (r - p)
+        left = y[..., None] - d[..., None] * COIN.xk
+        cost = np.maximum(0.1 * left, -0.15 * left) + 0.01 * 0.2 * left
+        return (p - 0.2) * d - cost.mean(axis=-1), left
+
+    def last(x, r):
+        p = np.append(np.linspace(0.5, 1.5, 401), r)
+        d = 40 - 20 * p + np.where(p < r, gain, loss) * (r - p)
+        # The cost is piecewise linear in y, so the best y is x or one of the two demands.
+        levels = np.maximum(x[..., None, None], np.multiply.outer(COIN.xk, d))
+        return period(levels, p, r)[0].max(axis=(-1, -2))
+
+    def first(x, p):
+        d = 40 - 20 * p + (gain if p < 1 else loss) * (1 - p)
+        levels = np.maximum(x, np.linspace(0.4 * d, 1.6 * d, 25))
+        profit, left = period(levels, np.array(p), 1)
+        return (profit + 0.99 * last(left, 0.15 + 0.85 * p).mean(axis=-1)).max()
+
+    policy = solve(m, periods=2)
+    for x in (0, 45, 80):
+        exact = max(first(x, p) for p in np.linspace(0.5, 1.5, 201))
+        assert policy.value(1.0, x) == pytest.approx(exact, rel=2e-4)
+
+
+def test_returns_are_worthless_below_the_base_stock(market, no_returns):
+    returns = solve(market, returns=True)
+    assert no_returns.value(REFERENCES, 5) == pytest.approx(returns.value(REFERENCES), rel=1e-6)
+    assert no_returns.price(REFERENCES, 5) == pytest.approx(returns.price(REFERENCES), abs=2e-4)
+    assert no_returns.base_stock(1.0) == pytest.approx(returns.base_stock(1.0), rel=1e-3)
+
+
+def test_value_of_a_huge_stock_is_the_cash_from_selling_it(market):
+    m = replace(market, additive_noise=None, discount=0.9)
+    policy = solve(m)
+    path = policy.simulate(1.0, stock=1500, periods=200)
+    cash = path["profit"] @ 0.9 ** np.arange(200)
+    assert policy.value(1.0, 1500) + 0.2 * 1500 == pytest.approx(cash, rel=1e-4)
+
+
+@pytest.mark.parametrize("returns", [True, False])
+def test_simulated_profit_agrees_with_the_value(market, returns):
+    policy = solve(replace(market, multiplicative_noise=COIN), periods=2, returns=returns)
+    cash = [policy.simulate(0.9, 30, seed=k)["profit"] @ np.array([1, 0.99]) for k in range(200)]
+    assert abs(np.mean(cash) - 0.2 * 30 - policy.value(0.9, 30)) < 4 * stats.sem(cash)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"gain_effect": 5, "loss_effect": 40, "discount": 0.8},
+        {"multiplicative_noise": stats.gamma(9, scale=1 / 9)},
+        {"multiplicative_noise": COIN, "additive_noise": stats.poisson(4, loc=-4)},
+        {"gain_effect": 0, "loss_effect": 0},
+        {"price_range": (0.5, 0.9)},
+    ],
+)
+def test_paths_end_at_the_steady_states(market, change):
+    m = replace(market, **change)
+    policy, rest = solve(m, returns=True), steady_state(m)
+    ends = [policy.simulate(start, periods=25)["reference"].iloc[-1] for start in m.price_range]
+    assert ends == pytest.approx([rest.low, rest.high], abs=1e-3)
+
+
+def test_no_convergence_gives_no_number(market, monkeypatch):
+    monkeypatch.setattr(_returns, "MAX_ITERATIONS", 1)
+    with pytest.raises(SolverError, match="did not converge"):
+        solve(market, returns=True)
+
+
+def test_likely_negative_demand_warns(market):
+    with pytest.warns(UserWarning, match="demand is negative"):
+        solve(replace(market, additive_noise=stats.norm(0, 20)), returns=True)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"slope": -20}, "slope must be at least 0, got -20"),
+        ({"memory": 1}, "memory must be below 1, got 1"),
+        ({"discount": math.nan}, "discount must be finite, got nan"),
+        ({"price_range": (1.5, 0.5)}, r"price_range .* got \(1.5, 0.5\)"),
+        ({"price_range": (1, 2, 3)}, r"price_range .* got \(1, 2, 3\)"),
+        (
+            {"additive_noise": stats.norm(2, 1)},
+            r"additive_noise must have mean 0, got norm\(2, 1\)",
+        ),
+        ({"multiplicative_noise": stats.norm()}, "multiplicative_noise must have mean 1"),
+        ({"backlog_cost": 0.001}, "backlog_cost .* got 0.001.* no base stock"),
+        ({"holding_cost": 0, "unit_cost": 0}, "holding_cost .* no base stock"),
+    ],
+)
+def test_bad_markets(market, change, message):
+    with pytest.raises(InputError, match=message):
+        replace(market, **change)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda p: p.price(2), "reference must lie .* got 2"),
+        (lambda p: p.value([1, math.nan]), r"reference\[1\] must be finite"),
+        (lambda p: p.price([1, 1], [0, 0, 0]), r"\(2,\) and \(3,\)"),
+        (lambda p: p.price(1, 1e9), r"stock must be at most .* got 1e\+09"),
+        (lambda p: p.base_stock(1, period=0), "period must be at least 1, got 0"),
+        (lambda p: solve(p.market, 2, True).price(1, period=3), "at most the horizon 2, got 3"),
+        (lambda p: solve(p.market, periods=2.5), "periods must be a whole number, got 2.5"),
+        (lambda p: steady_state(p.market, "greedy"), "planner .* got 'greedy'"),
+        (lambda p: steady_state(replace(p.market, gain_effect=30)), "loss-seeking"),
+    ],
+)
+def test_bad_questions(no_returns, call, message):
+    with pytest.raises(InputError, match=message):
+        call(no_returns)
