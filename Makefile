@@ -19,8 +19,9 @@ test: $(READY)
 	$(MAKE) book
 	$(BIN)/pytest tests/browser
 
+# In a container the only user is often root.
 lab: $(READY)
-	$(BIN)/jupyter lab book
+	$(BIN)/jupyter lab book --allow-root
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("This needs Python 3.11 or later, and $(PYTHON) is " + sys.version.split()[0] + ". Try: make PYTHON=python3.11")'

@@ -4,7 +4,7 @@ only_build_toc_files: true
 exclude_patterns: [".*", "_build", "build", "tests", "thesis_helpers"]
 
 execute:
-  execute_notebooks: inline # {eval} needs the kernel while the page is read
+  execute_notebooks: inline # every build runs every cell
   timeout: 900
   allow_errors: false
   stderr_output: error # a stray warning in a cell fails the strict build
@@ -32,11 +32,11 @@ sphinx:
       - thesis_helpers.display._sphinx
     math_numfig: false # number the equations of each page from 1
     nb_merge_streams: true
-    nb_eval_name_regex: ".*"
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_ipywidgets_js: {} # the default loads scripts from the network
     html_static_path: [book/_static]
+    html_css_files: [book.css]
     html_show_copyright: false
     html_context:
       default_mode: light

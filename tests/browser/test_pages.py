@@ -29,6 +29,7 @@ def test_loads_whole_with_no_outside_request(page, name):
     visit(page, name)
     assert page.outside == []
     assert problems == []
+    assert any("book.css" in url for url in requests)
     files = {Path(url2pathname(urlparse(url).path)) for url in requests if url.startswith("file:")}
     assert sum(f.stat().st_size for f in files if "mathjax" not in f.parts) < 3_000_000
 
