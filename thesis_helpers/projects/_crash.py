@@ -57,8 +57,8 @@ class Plan:
         times = [0.0 if k is None else y[k] for k in program.time_of.values()]
         events = pd.Index(list(program.time_of), name="event", tupleize_cols=False)
         return Schedule(
-            crashing=y[:count] * program.time_unit,
-            event_times=pd.Series(times, index=events, name="time") * program.time_unit,
+            crashing=y[:count],
+            event_times=pd.Series(times, index=events, name="time"),
             cost=float(program.cost @ y) * program.money_unit,
         )
 
@@ -124,7 +124,7 @@ def _refuse_if_too_early(
     program: Program, uncertainty: UncertaintySet, rule: str, due_date: float
 ) -> None:
     try:
-        earliest = solve(program.fastest(), uncertainty, rule).value * program.time_unit
+        earliest = solve(program.fastest(), uncertainty, rule).value
     except InfeasibleError:
         raise InfeasibleError(
             f"no {rule} rule meets due date {due_date:.10g} or any other: for some z in the set an "

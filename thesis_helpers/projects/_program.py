@@ -9,7 +9,7 @@ from scipy import sparse
 
 from .._checks import Array
 from ..robust import UncertainLP
-from ._network import events_in_order
+from ._network import Arc, events_in_order
 from ._project import Project, arcs_of
 
 
@@ -18,8 +18,8 @@ class Program:
     """The constraints `B @ y(z) <= b + db @ z` that hold whatever the objective is.
 
     y holds each activity's crashing, then the time of each event that waits for another. The last
-    of these is the end of the project. Time and money are counted in `time_unit` and `money_unit`,
-    so that the solver meets numbers of one size whether the user counts in seconds or in years.
+    of these is the end of the project. Money is counted in `money_unit`, so that costs and times
+    are of one size: `robust` rescales the whole model, but not one variable against another.
     """
 
     B: sparse.csr_array
@@ -28,12 +28,11 @@ class Program:
     sees: NDArray[np.bool_]
     cost: Array
     time_of: dict[Hashable, int | None]  # an event's place in y, or None if it happens at time 0
-    time_unit: float
     money_unit: float
 
     def cheapest(self, due_date: float) -> UncertainLP:
         """Minimise a bound on the cost, while ending by the due date."""
-        return self._with_bound_on([self.cost, self._end], [0, due_date / self.time_unit])
+        return self._with_bound_on([self.cost, self._end], [0, due_date])
 
     def fastest(self) -> UncertainLP:
         """Minimise a bound on the end of the project."""
@@ -71,9 +70,7 @@ def program_of(project: Project, depth: int | None, timing: str) -> Program:
     duration, deviation, least, price = np.array(
         [(a.duration, a.deviation, a.min_duration, a.cost) for a in project.activities]
     ).T
-    time_unit = float(duration.max() + deviation.max()) / 10 or 1.0
-    rate_unit = float(max(price.mean(), project.time_cost)) / 5 or 1.0
-    duration, deviation, least = duration / time_unit, deviation / time_unit, least / time_unit
+    money_unit = float(max(price.mean(), project.time_cost)) / 5 or 1.0
 
     # Each arc's row is: time of tail - time of head - crashing <= -(duration + z * deviation).
     size = count + len(place)
@@ -102,15 +99,14 @@ def program_of(project: Project, depth: int | None, timing: str) -> Program:
             format="csr",
         ),
         sees=sees,
-        cost=np.concatenate([price, np.zeros(len(place) - 1), [project.time_cost]]) / rate_unit,
+        cost=np.concatenate([price, np.zeros(len(place) - 1), [project.time_cost]]) / money_unit,
         time_of={event: place.get(event) for event in events},
-        time_unit=time_unit,
-        money_unit=time_unit * rate_unit,
+        money_unit=money_unit,
     )
 
 
 def _information(
-    arcs: list[tuple[Hashable, Hashable]], order: list[Hashable], count: int, depth: int | None
+    arcs: list[Arc], order: list[Hashable], count: int, depth: int | None
 ) -> dict[Hashable, NDArray[np.bool_]]:
     """For each event, which activities lie at most `depth` activities before it."""
     rank = {event: k for k, event in enumerate(order)}

@@ -10,7 +10,7 @@ from .. import _checks as check
 from .._errors import InputError
 from .._summary import summary_table
 from ._files import read_jobs
-from ._network import events_in_order, events_of_jobs
+from ._network import Arc, events_in_order, events_of_jobs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +52,7 @@ class Project:
 
     activities: Sequence[Activity]
     time_cost: float
-    links: Sequence[tuple[Hashable, Hashable]] = ()
+    links: Sequence[Arc] = ()
 
     def __post_init__(self) -> None:
         for field in ("activities", "links"):
@@ -137,7 +137,7 @@ class Project:
         )
 
 
-def arcs_of(project: Project) -> list[tuple[Hashable, Hashable]]:
+def arcs_of(project: Project) -> list[Arc]:
     """The tail and head of each activity, then of each link."""
     return [(a.tail, a.head) for a in project.activities] + list(project.links)
 
