@@ -25,8 +25,8 @@ class Noise:
 
     @classmethod
     def of_atoms(cls, values: Any, mass: Any) -> "Noise":
-        values, inverse = np.unique(np.ravel(values).astype(float), return_inverse=True)
-        mass = np.bincount(inverse, np.ravel(mass))
+        """The noise that takes each of the increasing `values` with the given mass."""
+        values, mass = np.asarray(values, dtype=float), np.asarray(mass)
         return cls(values[mass > 0], values[mass > 0], mass[mass > 0] / mass.sum())
 
     @cached_property

@@ -55,13 +55,10 @@ def image_html(svg: str, alt: str) -> str:
 
 def figure_html(body: str, caption: str) -> str:
     return (
-        f'{style_html()}<figure class="th-figure tex2jax_ignore mathjax_ignore">{body}'
+        f"<style>{asset('display.css')}</style>"
+        f'<figure class="th-figure tex2jax_ignore mathjax_ignore">{body}'
         f"<figcaption>{escape(caption)}</figcaption></figure>"
     )
-
-
-def style_html() -> str:
-    return f"<style>{asset('display.css')}</style>"
 
 
 def asset(name: str) -> str:

@@ -118,7 +118,7 @@ def solve(
     """The policy of greatest expected discounted profit over `periods`, or for ever if None.
 
     With `returns`, stock can be sent back at cost, and the policy does not depend on it.
-    `refine=2` makes every grid twice as fine, which shows how far an answer depends on them.
+    `refine=2` makes the grids of states twice as fine, to show how far an answer depends on them.
 
     >>> market = Market(intercept=40, slope=20, gain_effect=20, loss_effect=20, memory=0.15,
     ...                 unit_cost=0.2, holding_cost=0.1, backlog_cost=0.15, discount=0.99,

@@ -51,10 +51,9 @@ def steady_state(market: Market, planner: str = "strategic") -> SteadyState:
             "best price cycles; use solve(market).simulate(...) to see the cycle"
         )
     newsvendor = Newsvendor(market)
-    low, high = sorted(
-        _rest_point(market, newsvendor, weight * effect)
-        for effect in (market.gain_effect, market.loss_effect)
-    )
+    extra_slopes = {weight * market.gain_effect, weight * market.loss_effect}
+    points = [_rest_point(market, newsvendor, extra) for extra in extra_slopes]
+    low, high = min(points), max(points)
     warn_of_negative_demand(newsvendor, market.intercept - market.slope * np.array([low, high]))
     return SteadyState(low=low, high=high)
 

@@ -18,8 +18,8 @@ _MAX_VIOLATION = 1e-5
 _ADVICE = "the model may be on the edge of infeasibility, or its numbers too far apart in size"
 
 
-def minimise(objective: cp.Expression, constraints: list[cp.Constraint]) -> float:
-    """The least value of `objective`. The variables then hold a minimiser."""
+def minimise(objective: cp.Expression, constraints: list[cp.Constraint]) -> None:
+    """Leave a minimiser of `objective` in the variables."""
     problem = cp.Problem(cp.Minimize(objective), constraints)
     try:
         with warnings.catch_warnings():
@@ -34,7 +34,7 @@ def minimise(objective: cp.Expression, constraints: list[cp.Constraint]) -> floa
         size = max(np.max(abs(variable.value), initial=0) for variable in problem.variables())
         violation += size * np.finfo(float).eps  # what rounding could hide
         if violation <= _MAX_VIOLATION:
-            return float(problem.value)
+            return
         raise SolverError(f"Clarabel's answer breaks a constraint by {violation:.2g}; {_ADVICE}")
     if problem.status == cp.INFEASIBLE:
         raise InfeasibleError("no rule of this kind meets the constraints for every z in the set")
